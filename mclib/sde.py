@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclib import _validate as validate
+from mclib._normals import standard_normal
 from mclib._progress import progress
 from mclib._types import Floats, Seed
 from mclib.brownian._grid import increasing_times
@@ -33,6 +34,10 @@ class Solution:
 
     `values` and `wiener` have shape (runs, len(times)). With `end_only`, `times` holds only the
     last time.
+
+    >>> paths = euler_maruyama(lambda t, x: 0, lambda t, x: 2, 0, [0, 0.5, 1], runs=4, rng=1)
+    >>> paths.values.shape, np.allclose(paths.end, 2 * paths.wiener[:, -1])
+    ((4, 3), True)
     """
 
     times: Floats
@@ -58,8 +63,8 @@ def euler_maruyama(
     """Take one Euler–Maruyama step from each of the `times` to the next.
 
     `drift(t, x)` and `diffusion(t, x)` get one time and the values of all runs, and return one
-    number or one for each run. So is `start`, the value at `times[0]`, one number or one for each
-    run. `end_only` keeps just the last values, in memory of order `runs`, and changes no draw.
+    number or one for each run. `start`, the value at `times[0]`, is also one number or one for
+    each run. `end_only` keeps just the last values, in memory of order `runs`, and changes no draw.
     Raises if a path reaches infinity or NaN.
 
     >>> euler_maruyama(lambda t, x: -x, lambda t, x: 0.1, 1.0, [0, 0.5, 1], rng=1).values.round(2)
@@ -121,7 +126,7 @@ def _solve(
     with np.errstate(all="ignore"):  # infinity and NaN are reported below, with their cause
         for k in progress(range(1, grid.size), "steps"):
             t, h = grid[k - 1], grid[k] - grid[k - 1]
-            dw = math.sqrt(h) * generator.standard_normal(runs)
+            dw = math.sqrt(h) * standard_normal(runs, generator)
             previous, x = x, step(t, x, h, dw)
             _require_finite(x, previous, t)
             w += dw

@@ -71,6 +71,7 @@ class Model:
         with np.errstate(all="ignore"):
             a = np.array(_propensities.for_counts(self.source)(y, self.constants))
         self.require_valid(a, y)
+        a += 0.0  # never -0.0
         return a
 
     def require_valid(self, a: Floats, y: Floats, slack: float = 0.0) -> None:

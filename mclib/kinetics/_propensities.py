@@ -85,7 +85,7 @@ def _ways(count: float, number: int) -> float:
     ways = 1.0
     for i in range(number):
         ways *= (count - i) / (i + 1)
-    return ways + 0.0  # never -0.0
+    return ways
 
 
 @njit(cache=True)

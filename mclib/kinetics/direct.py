@@ -40,9 +40,9 @@ def direct_method(
         t, seen, fired = 0.0, 0, 0
         while True:
             a = propensities(y, constants)
-            total = total_of(a)
-            if not total < np.inf:
+            if not are_valid(a):
                 return BAD_PROPENSITY
+            total = total_of(a)
 
             # When?
             t += draw_wait(total, rng)
@@ -70,12 +70,19 @@ def direct_method(
 
 @njit(cache=True, forceinline=True)
 def total_of(a: tuple[float, ...] | Floats) -> float:
-    """The sum of the propensities, or NaN if one of them is negative or NaN."""
-    total, valid = 0.0, True
-    for propensity in a:
-        total += propensity
-        valid &= propensity >= 0
-    return total if valid else np.nan
+    total = a[0]
+    for k in range(1, len(a)):
+        total += a[k]
+    return total
+
+
+@njit(cache=True, forceinline=True)
+def are_valid(a: tuple[float, ...] | Floats) -> bool:
+    """Whether no entry is negative or NaN, and their sum is finite."""
+    valid = total_of(a) < np.inf
+    for k in range(len(a)):
+        valid &= a[k] >= 0
+    return valid
 
 
 @njit(cache=True, forceinline=True)
@@ -91,8 +98,8 @@ def choose(a: tuple[float, ...] | Floats, target: float) -> int:
     Counting the sums that do not is quicker than stopping at the first that does, because the
     processor then has no random branch to guess.
     """
-    j, cumulative = 0, 0.0
-    for k in range(len(a) - 1):
-        cumulative += a[k]
+    j, cumulative = 0, a[0]
+    for k in range(1, len(a)):
         j += cumulative <= target
+        cumulative += a[k]
     return j

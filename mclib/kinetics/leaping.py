@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from mclib._types import Floats, Integers
 from mclib.kinetics._propensities import Propensities
-from mclib.kinetics.direct import BAD_PROPENSITY, DONE, choose, draw_wait, total_of
+from mclib.kinetics.direct import BAD_PROPENSITY, DONE, are_valid, choose, draw_wait, total_of
 
 LARGEST_COUNT = 10**15  # floats hold whole numbers exactly up to 9e15
 
@@ -49,7 +49,7 @@ def tau_leaping(
     for run in range(events.size):
         _copy(initial, y)
         t, a = 0.0, propensities(y, constants)
-        if not total_of(a) < np.inf:
+        if not are_valid(a):
             return BAD_PROPENSITY
         for seen in range(times.size):
             longest = np.inf
@@ -73,7 +73,7 @@ def tau_leaping(
                 if one_critical:
                     _fire(y, changes, choose(critical, rng.random() * total_of(critical)), 1)
                 after = propensities(y, constants)
-                if total_of(y) < np.inf and total_of(after) < np.inf:  # so none is negative
+                if are_valid(y) and are_valid(after):
                     t = times[seen] if tau == remaining else t + tau
                     a, longest = after, np.inf
                     events[run] += leapt + one_critical

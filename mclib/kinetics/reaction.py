@@ -19,9 +19,9 @@ class Reaction:
     """An `equation` such as "2 A + B -> C", with either a `rate` or a `propensity`.
 
     One side may be empty. `rate` is the constant of mass action: a number, or a parameter's name.
-    `propensity` is a formula in species, parameters and numbers, which may use + - * / ** and
-    exp, log, sqrt, abs, min, max. Whatever the formula, a reaction that lacks its reactants has
-    propensity 0.
+    `propensity` is a formula in species, parameters and numbers, which may use `+ - * / **` and
+    `exp`, `log`, `sqrt`, `abs`, `min`, `max`. Whatever the formula, a reaction that lacks its
+    reactants has propensity 0.
 
     >>> pairing = Reaction("2 P -> P2", rate=0.001)  # propensity 0.001 * P * (P - 1) / 2
     >>> pairing.reactants, pairing.products

@@ -23,6 +23,10 @@ class Absorption:
     """From state i, the chain ends in `classes[c]` with probability `probabilities[i, c]`.
 
     `mean_steps[i]` is the mean number of steps until it enters any of these closed classes.
+
+    >>> ending = MarkovChain([[1, 0, 0], [0.1, 0.5, 0.4], [0, 0, 1]]).absorption()
+    >>> ending.classes, ending.probabilities[1]
+    (((0,), (2,)), array([0.2, 0.8]))
     """
 
     classes: tuple[tuple[State, ...], ...]

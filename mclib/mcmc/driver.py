@@ -73,7 +73,7 @@ Step: TypeAlias = Callable[[State, Floats, np.random.Generator], Move]
 def accept_or_stay(old: State, new: State, log_ratio: Floats, rng: np.random.Generator) -> Move:
     """Move each chain with probability min(1, ratio). A NaN compares false, and so is rejected."""
     accepted = np.log(rng.random(len(log_ratio))) < log_ratio
-    rows = accepted[:, None]
+    rows = accepted.repeat(old.points.shape[1]).reshape(old.points.shape)  # broadcasting is slower
     state = State(
         np.where(rows, new.points, old.points),
         np.where(accepted, new.log_density, old.log_density),

@@ -39,9 +39,9 @@ _RANGES = {
 def poisson(rate: float, size: Size, *, method: str = "auto", rng: Seed = None) -> Integers:
     """Draw Poisson counts whose mean is `rate`, a single number from 0 to 1e7.
 
-    `method` is "gaps", "product", "sequential", "mode", "ptrs", "hybrid" or "table"; the module's
-    docstring gives the rates that each accepts. "auto" takes the table when there are enough draws
-    to repay building it, and the hybrid otherwise.
+    `method` is "gaps", "product", "sequential", "mode", "ptrs", "hybrid" or "table". The list in
+    `mclib.variates.counts` gives the rates that each accepts. "auto" takes the table when there are
+    enough draws to repay building it, and the hybrid otherwise.
 
     >>> poisson(3, 8, rng=1)
     array([3, 6, 1, 6, 2, 3, 5, 2])

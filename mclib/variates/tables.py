@@ -49,7 +49,11 @@ class GuideTable:
         _freeze(self, cumulative=cumulative, guide=guide)
 
     def sample(self, size: Size, *, rng: Seed = None) -> Integers:
-        """Draw indices, using one uniform number for each."""
+        """Draw indices, using one uniform number for each.
+
+        >>> GuideTable([1, 0, 3]).sample((2, 3), rng=1).tolist()
+        [[2, 2, 0], [2, 2, 2]]
+        """
         generator = np.random.default_rng(rng)
         outcomes = np.empty(validate.shape(size), dtype=np.int64)
         for start in range(0, outcomes.size, _CHUNK):
@@ -75,7 +79,12 @@ class AliasTable:
         _freeze(self, keep=keep, alias=alias)
 
     def sample(self, size: Size, *, rng: Seed = None) -> Integers:
-        """Draw indices: choose a column, then one of its two outcomes."""
+        """Draw indices: choose a column, then one of its two outcomes.
+
+        >>> draws = AliasTable([1, 0, 3]).sample(10**5, rng=1)
+        >>> (np.bincount(draws) / draws.size).round(2)
+        array([0.25, 0.  , 0.75])
+        """
         generator, shape = np.random.default_rng(rng), validate.shape(size)
         column = generator.integers(self.keep.size, size=shape)
         return np.where(generator.random(shape) < self.keep[column], column, self.alias[column])
