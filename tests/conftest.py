@@ -10,9 +10,16 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--seeds", type=int, default=1, help="how many seeds to try the content under")
     parser.addoption(
-        "--seeds", type=int, default=1, help="how many seeds to try each exercise's answers under"
+        "--first-seed", type=int, default=0, help="what is added to each notebook's own seed first"
     )
+
+
+def pytest_generate_tests(metafunc):
+    if "seed_shift" in metafunc.fixturenames:
+        first, number = map(metafunc.config.getoption, ("--first-seed", "--seeds"))
+        metafunc.parametrize("seed_shift", range(first, first + number))
 
 
 @pytest.fixture

@@ -39,6 +39,10 @@ def git(folder, *arguments):
     subprocess.run(["git", *identity, *arguments], cwd=folder, check=True, capture_output=True)
 
 
+def reseeded(code, shift):
+    return re.sub(r"default_rng\((\d+)\)", rf"default_rng(\1 + {shift})", code)
+
+
 def solution(name):
     return nbformat.read(ROOT / "solutions" / f"{name}.ipynb", as_version=4)
 

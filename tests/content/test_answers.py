@@ -1,12 +1,12 @@
 """Every exercise's checks accept right answers and reject the usual mistakes."""
 
-import re
+from functools import cache
 
 import pytest
 
 from mccourse.grading.rubric import read_rubric
 from mclib.checks import CheckFailed
-from support import EXERCISES, ROOT, model_answer, other_answers
+from support import EXERCISES, ROOT, model_answer, other_answers, reseeded
 
 MISTAKES = [
     pytest.param(name, wrong, id=f"{name}: {wrong['part']}: {wrong['mistake']}")
@@ -15,44 +15,41 @@ MISTAKES = [
 ]
 
 
-@pytest.fixture
-def seeds(request):
-    return range(request.config.getoption("--seeds"))
+@cache
+def rubric_and_model(name):
+    return read_rubric(ROOT / "solutions", name), model_answer(name)
 
 
-def run_check(rubric, answer, part, seed):
-    given = re.sub(r"default_rng\((\d+)\)", rf"default_rng(\1 + {seed})", "\n".join(rubric.given))
+def run_check(rubric, answer, part, seed_shift):
+    given = reseeded("\n".join(rubric.given), seed_shift)
     names = {}
     exec(f"{given}\n{answer}", names)
     exec(f"{given}\n{part.check}", dict(names))
 
 
 @pytest.mark.parametrize("name", EXERCISES)
-@pytest.mark.parametrize("written", ["model", "differently"])
-def test_a_right_answer_passes_every_check(name, written, seeds, capsys):
-    rubric = read_rubric(ROOT / "solutions", name)
-    answer = model_answer(name) if written == "model" else other_answers(name)["right"]
-    for seed in seeds:
-        for part in rubric.checked_parts:
-            run_check(rubric, answer, part, seed)
-            assert "✓" in capsys.readouterr().out
+@pytest.mark.parametrize("written", ["model_answer", "other_answer"])
+def test_a_right_answer_passes_every_check(name, written, seed_shift, capsys):
+    rubric, model = rubric_and_model(name)
+    answer = model if written == "model_answer" else other_answers(name)["right"]
+    for part in rubric.checked_parts:
+        run_check(rubric, answer, part, seed_shift)
+        assert "✓" in capsys.readouterr().out
 
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("name", "wrong"), MISTAKES)
-def test_a_wrong_answer_loses_its_part(name, wrong, seeds):
-    rubric = read_rubric(ROOT / "solutions", name)
+def test_a_wrong_answer_loses_its_part(name, wrong, seed_shift):
+    rubric, answer = rubric_and_model(name)
     [part] = [part for part in rubric.parts if part.name == wrong["part"]]
-    answer = model_answer(name)
     if "replace" in wrong:
         assert answer.count(wrong["replace"]) == 1
         answer = answer.replace(wrong["replace"], wrong["by"])
     else:
         answer += "\n" + wrong["code"]
-    for seed in seeds:
-        # Any other exception would mean that the wrong answer does not even run.
-        with pytest.raises(CheckFailed):
-            run_check(rubric, answer, part, seed)
+    # Any other exception would mean that the wrong answer does not even run.
+    with pytest.raises(CheckFailed):
+        run_check(rubric, answer, part, seed_shift)
 
 
 @pytest.mark.parametrize("name", EXERCISES)
