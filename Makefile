@@ -2,11 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PYTEST := $(BIN)/pytest --numprocesses auto
+SEED ?= $(shell $(PYTHON) -c 'import secrets; print(secrets.randbelow(10**9))')
 
-.PHONY: book serve lab test lint
+.PHONY: book pdf serve lab test check lint seeds bench
 
 book: $(INSTALLED)
 	$(BIN)/mccourse build $(if $(REPO),--repo "$(REPO)")
+
+pdf: $(INSTALLED)
+	$(BIN)/mccourse build --pdf $(if $(REPO),--repo "$(REPO)")
 
 serve: book
 	$(BIN)/mccourse serve
@@ -16,7 +21,20 @@ lab: $(INSTALLED)
 
 # The tests read the built site, so the strict build comes first.
 test: tests book
-	$(BIN)/pytest --numprocesses auto --dist loadscope --nbval --nbval-current-env solutions mclib mccourse tests
+	$(PYTEST) --dist loadscope --nbval --nbval-current-env solutions mclib mccourse tests
+
+# The part that needs no build, kernel or browser.
+check: tests lint
+	$(PYTEST) --quiet --dist loadscope mclib mccourse tests/library tests/content/test_conventions.py
+
+# The seeds are new each time. Each test's name ends in its own, and SEED=N starts from that one.
+seeds: tests $(INSTALLED)
+	$(PYTEST) --quiet --first-seed $(SEED) --seeds 5 tests/content/rerun.py tests/content/test_answers.py -k "not model_answer"
+	$(PYTEST) --quiet --first-seed $(SEED) --seeds 200 tests/content/test_answers.py -k model_answer
+
+bench: tests $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev,bench]"
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -24,7 +42,7 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 
 tests:
-	@echo "The student edition has no tests. 'make book' runs every check in the chapters." && exit 1
+	@echo "The student edition has no tests or benchmarks. 'make book' runs every check in the chapters." && exit 1
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "The course needs Python 3.11 or later. Try: make PYTHON=python3.11")'
