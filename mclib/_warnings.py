@@ -5,7 +5,17 @@ import warnings
 
 
 class UnreliableEstimateWarning(UserWarning):
-    """The sample itself shows that its error bar should not be taken at face value."""
+    """The sample itself shows that its error bar should not be taken at face value.
+
+    >>> import warnings
+    >>> from mclib import Estimate
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     estimate = Estimate.from_samples([3, 3, 3])
+    >>> print(caught[0].category.__name__)
+    UnreliableEstimateWarning
+    >>> print(caught[0].message)
+    all 3 values are equal, so the sample says nothing about rarer ones
+    """
 
 
 def warn_unreliable(message: str) -> None:

@@ -6,6 +6,8 @@ are finitely many states, so after a lead-in it runs round a cycle, whose length
 The linear congruential rule is x -> (a x + c) mod m. By the theorem of Hull and Dobell, its period
 is m exactly when c and m have no common factor, every prime that divides m divides a - 1, and 4
 divides a - 1 if it divides m. The middle-square rule squares x and keeps the middle digits.
+
+`RANDU` is a once popular `LCG` whose successive triples lie on 15 planes.
 """
 
 import math

@@ -36,7 +36,7 @@ def exit_times(
 
     With `bridge`, each time is the middle of the step in which the path first touched a wall. In
     one to three dimensions their mean is within 0.02% of the truth for a step of up to
-    0.1 * half_width**2, and a longer step warns. Without `bridge`, each is the first multiple of
+    `0.1 * half_width**2`, and a longer step warns. Without `bridge`, each is the first multiple of
     `step` at which the path is outside, which is biased. Raises if a run outlasts `max_steps`.
 
     >>> print(f"{exit_times(0.05, 100_000, dim=3, rng=1).mean():.2f}")

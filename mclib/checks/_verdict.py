@@ -15,7 +15,14 @@ FALSE_ALARM = 1e-8
 
 
 class CheckFailed(AssertionError):
-    """A result is wrong. The message says how."""
+    """A result is wrong. The message says how.
+
+    >>> try:
+    ...     that(2 + 2 == 5, "two and two make five")
+    ... except CheckFailed as failure:
+    ...     print(failure)
+    this should hold, but does not: two and two make five
+    """
 
 
 @contextmanager

@@ -57,6 +57,7 @@ def agrees(estimate: Estimate, exact: float, *, what: str = "estimate", hint: st
 
     The limit is 5.7 standard errors in a large sample. A `Proportion` is tested exactly.
 
+    >>> from mclib import Estimate
     >>> agrees(Estimate(3.139, 0.005, 10**5), np.pi, what="pi")
     ✓ pi: 3.139 ± 0.005 (exact 3.14159, 0.5 standard errors away)
     """
@@ -90,6 +91,7 @@ def estimator(
     scatter of the values must match the errors that it reports, which may be anything up to
     `max_stderr`. Each run must average enough draws for its value to be close to normal.
 
+    >>> from mclib import Estimate
     >>> def mean_of_uniforms(rng):
     ...     return Estimate.from_samples(rng.random(1000))
     >>> estimator(mean_of_uniforms, 0.5, max_stderr=0.01, rng=1)

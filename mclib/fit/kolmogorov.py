@@ -25,6 +25,10 @@ class KolmogorovSmirnov:
     """The outcome of `kolmogorov_smirnov`.
 
     `impossible` counts the draws that the law cannot produce. If there are any, the p-value is 0.
+
+    >>> result = kolmogorov_smirnov([0.2, 0.5, 1.5], stats.uniform())
+    >>> result.impossible, result.pvalue
+    (1, 0.0)
     """
 
     statistic: float

@@ -31,6 +31,11 @@ class ChiSquare:
 
     `impossible` counts the draws that the law cannot produce. If there are any, the statistic is
     infinite and the p-value is 0.
+
+    >>> from scipy import stats
+    >>> result = chi_square([0] * 12 + [1] * 8, stats.bernoulli(0.5))
+    >>> result.observed, result.expected, round(result.statistic, 1)
+    (array([12,  8]), array([10., 10.]), 0.8)
     """
 
     statistic: float

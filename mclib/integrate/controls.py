@@ -1,6 +1,6 @@
 """Control variates: correct an average by the errors seen in quantities whose means are known.
 
-If the controls C have known means m, then f - b . (C - m) has the same mean as f for any b. Its
+If the controls C have known means m, then f - b · (C - m) has the same mean as f for any b. Its
 variance is least when b holds the least-squares slopes of f on C. So the estimate is the height
 of the fitted plane at C = m, and its standard error is that of such a prediction. Fitting b to
 the same draws causes a bias of order 1 / n.

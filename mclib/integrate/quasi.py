@@ -35,7 +35,7 @@ def quasi_monte_carlo(
 
     `f` takes an array with a row of `dimension` numbers in (0, 1) for each point, and returns one
     value for each. The points are shared equally among the `scrambles`. With Sobol' points, each
-    share must be a power of two, up to 2**30.
+    share must be a power of two, up to 2^30.
 
     The error usually falls faster than 1 / sqrt(n), so `draws_needed` asks for too many. For a
     smooth `f` in one or two dimensions, the intervals tend to cover more often than they claim.

@@ -12,6 +12,8 @@ from mclib.plot.style import GREY, SKY
 
 __all__ = ["transition_graph"]
 
+__all__ = ["transition_graph"]
+
 # Points of the plane are complex numbers, and the two nearest states are 1 apart.
 Points = NDArray[np.complex128]
 
@@ -30,6 +32,7 @@ def transition_graph(
     States in closed classes are shaded. They stand in a ring, unless `positions` gives a point
     (x, y) for each.
 
+    >>> from mclib.markov import MarkovChain
     >>> ax = transition_graph(MarkovChain([[0.9, 0.1], [0, 1]], states=["new", "broken"]))
     >>> [text.get_text() for text in ax.texts]
     ['new', 'broken', '0.9', '0.1', '1']

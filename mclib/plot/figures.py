@@ -27,6 +27,13 @@ def against_law(
     """Draw a histogram under the density of a `scipy.stats` law, or its masses on the integers.
 
     Heights are fractions of the whole sample, so they stay right when `limits` cuts some of it off.
+
+    >>> from scipy import stats
+    >>> waits = np.random.default_rng(1).exponential(size=1000)
+    >>> ax = against_law(waits, stats.expon(), limits=(0, 5), xlabel="wait")
+    >>> ax.get_xlabel()
+    'wait'
+    >>> plt.close(ax.figure)
     """
     draws = validate.vector("samples", samples)
     validate.distribution(distribution, "cdf")
@@ -51,7 +58,14 @@ def against_law(
 
 
 def running_mean(samples: ArrayLike, exact: float | None = None, *, ax: Axes | None = None) -> Axes:
-    """Draw the mean of the first n independent samples against n, ± 1.96 standard errors."""
+    """Draw the mean of the first n independent samples against n, ± 1.96 standard errors.
+
+    >>> rolls = np.random.default_rng(1).integers(1, 7, size=1000)
+    >>> ax = running_mean(rolls, exact=3.5)
+    >>> ax.get_xscale()
+    'log'
+    >>> plt.close(ax.figure)
+    """
     draws = validate.vector("samples", samples, minimum=_FIRST_RUNNING_MEAN)
     ax = ax or plt.subplots()[1]
     n = np.unique(np.geomspace(_FIRST_RUNNING_MEAN, draws.size, 600).round().astype(int))
@@ -72,7 +86,14 @@ def running_mean(samples: ArrayLike, exact: float | None = None, *, ax: Axes | N
 def intervals(
     estimates: Sequence[Estimate], exact: float, *, level: float = 0.95, ax: Axes | None = None
 ) -> Axes:
-    """Draw the intervals of repeated experiments side by side, marking those that miss."""
+    """Draw the intervals of repeated experiments side by side, marking those that miss.
+
+    >>> from mclib import Estimate
+    >>> ax = intervals([Estimate(value, 0.1, 100) for value in (0.9, 1.1, 1.5)], exact=1)
+    >>> ax.get_legend_handles_labels()[1]
+    ['cover: 2', 'miss: 1', 'exact']
+    >>> plt.close(ax.figure)
+    """
     values = validate.vector("estimates", [estimate.value for estimate in estimates])
     low, high = np.array([estimate.interval(level) for estimate in estimates]).T
     ax = ax or plt.subplots()[1]

@@ -17,6 +17,8 @@ from mclib.plot.style import BLUE, GREY, SKY
 
 __all__ = ["rootogram"]
 
+__all__ = ["rootogram"]
+
 
 def rootogram(
     samples: ArrayLike,

@@ -15,6 +15,8 @@ from mclib.plot.style import BLUE, EXACT, GREY
 
 __all__ = ["autocorrelation", "running_means", "trace"]
 
+__all__ = ["autocorrelation", "running_means", "trace"]
+
 
 def trace(x: ArrayLike, *, ylabel: str = "$x$", ax: Axes | None = None) -> Axes:
     """Draw each chain against the step number. Chains that have mixed cannot be told apart.

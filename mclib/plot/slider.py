@@ -39,6 +39,13 @@ def explore(
 
     In a live kernel the figure is redrawn as the slider moves. In the built book, where the
     environment has MCLIB_STATIC=1, every frame is drawn in advance and stored in the page.
+
+    >>> def draw(power):
+    ...     fig, ax = plt.subplots()
+    ...     ax.plot([x**power for x in range(10)])
+    >>> from IPython.utils.capture import capture_output
+    >>> with capture_output():  # leave this out in a notebook, to see the slider
+    ...     explore(draw, [1, 2], label="power", alt="A rising curve.")
     """
     options = list(values)
     if len(options) < 2:

@@ -22,7 +22,13 @@ EXACT: MappingProxyType[str, Any] = MappingProxyType(
 
 
 def use_style() -> None:
-    """Give all later Matplotlib figures the course's style."""
+    """Give all later Matplotlib figures the course's style.
+
+    >>> with plt.rc_context():  # which undoes it afterwards
+    ...     use_style()
+    ...     print(plt.rcParams["figure.figsize"])
+    [7.0, 3.5]
+    """
     plt.style.use(
         {
             "axes.axisbelow": True,

@@ -34,6 +34,11 @@ class RejectionSample:
     """The accepted `draws`, and the `acceptance` rate over all the proposals that were made.
 
     Proposals come in batches, so `acceptance.hits` may exceed the number of draws asked for.
+
+    >>> from scipy import stats
+    >>> sample = rejection(lambda x: 3 * x**2, stats.uniform(), 3, 10_000, rng=1)
+    >>> sample.draws.size, round(1 / sample.acceptance.value)  # proposals for each draw
+    (10000, 3)
     """
 
     draws: NDArray[Any]

@@ -27,6 +27,10 @@ class StoppedWalks:
     """For each run, the `steps` taken and the last `position`.
 
     Where `finished` is False the run was cut short, and `steps` is only the limit.
+
+    >>> games = until_absorbed(1, low=0, high=2, runs=3, rng=1)  # one step ends each game
+    >>> games.steps, games.finished
+    (array([1, 1, 1]), array([ True,  True,  True]))
     """
 
     position: Integers
