@@ -21,15 +21,26 @@ html:
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:
-  extra_extensions: [sphinx_proof, sphinx-mathjax-offline, mccourse.book.extension]
+  extra_extensions:
+    - sphinx_proof
+    - sphinx-mathjax-offline
+    - mccourse.book.extension
+    - mccourse.book.api
   recursive_update: true
   config:
     language: en
     # Leaves solutions/ out of the site even if _toc.yml should name it.
-    include_patterns: ["*.md", "chapters/**", "exercises/**"]
+    include_patterns: ["*.md", "chapters/**", "exercises/**", "reference/**"]
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    # The library's reference
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    toc_object_entries_show_parents: hide
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
     html_theme_options:
       navbar_persistent: []  # without this the menu does not open on a phone
       use_fullscreen_button: false

@@ -27,6 +27,7 @@ _STUDENT_FILES = (
     "hatch_build.py",
     "index.md",
     "pyproject.toml",
+    "reference/**/*.md",
 )
 _LITTER = {"__pycache__", ".ipynb_checkpoints", ".DS_Store", PACKAGED_COURSE}
 
