@@ -1,6 +1,8 @@
 """A summary of a sample that can be merged with another, so that no sample need be kept."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,13 +20,25 @@ class Moments:
 
     @classmethod
     def of(cls, values: Floats) -> "Moments":
-        mean = float(values.mean())
         smallest, largest = float(values.min()), float(values.max())
         width = largest - smallest
+        mean = float(values.mean()) if width else smallest  # rounding must not pass for variation
         spread = width * float(np.sqrt(np.square((values - mean) / width).sum())) if width else 0.0
         binary = smallest >= 0 and largest <= 1 and bool(((values == 0) | (values == 1)).all())
         ones = int(np.count_nonzero(values)) if binary else None
         return cls(values.size, mean, spread, smallest, largest, ones)
+
+    @classmethod
+    def of_hits(cls, hits: int, n: int) -> "Moments":
+        spread = math.sqrt(hits * (n - hits) / n)
+        return cls(n, hits / n, spread, float(hits == n), float(hits > 0), hits)
+
+    def scaled(self, factor: float) -> "Moments":
+        smallest, largest = sorted((self.smallest * factor, self.largest * factor))
+        ones = self.ones if factor == 1 else None
+        return Moments(
+            self.n, self.mean * factor, self.spread * abs(factor), smallest, largest, ones
+        )
 
     def merge(self, other: "Moments") -> "Moments":
         """Summarise both samples together, without subtracting large sums of squares."""
@@ -44,6 +58,18 @@ class Moments:
     def largest_share(self) -> float:
         """The fraction of the sample variance that is due to the single most extreme value."""
         return (max(self.largest - self.mean, self.mean - self.smallest) / self.spread) ** 2
+
+
+def running_totals(pieces: Iterable[Moments]) -> Iterator[Moments]:
+    """Summarise the first piece, then the first two, and so on."""
+    total = None
+    for piece in pieces:
+        # Means are measured from the first, or a large one would round its small updates away.
+        if total is None:
+            origin, total = piece.mean, replace(piece, mean=0.0)
+        else:
+            total = total.merge(replace(piece, mean=piece.mean - origin))
+        yield replace(total, mean=origin + total.mean)
 
 
 @dataclass(frozen=True)

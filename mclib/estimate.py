@@ -8,6 +8,7 @@ time, provided that the values have a finite variance and n is large.
 import math
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Self
 
 from numpy.typing import ArrayLike
 
@@ -38,6 +39,8 @@ class Estimate:
     stderr: float
     n: int
     dof: float = field(default=math.inf, kw_only=True)
+    # Only a plain average of independent draws has one, and only such estimates can be merged.
+    _sample: Moments | None = field(default=None, init=False, compare=False)
 
     __array_ufunc__ = None  # makes a NumPy number on the left of * defer to __rmul__
 
@@ -107,10 +110,15 @@ class Estimate:
         half_width = _critical_value(level, math.inf) * self.stderr
         return math.ceil(self.n * (half_width / validate.positive("tolerance", tolerance)) ** 2)
 
+    def _averaging(self, sample: Moments) -> Self:
+        object.__setattr__(self, "_sample", sample)
+        return self
+
     def __mul__(self, factor: float) -> "Estimate":
         if not isinstance(factor, Real):
             return NotImplemented
-        return Estimate(self.value * factor, self.stderr * abs(factor), self.n, dof=self.dof)
+        scaled = Estimate(self.value * factor, self.stderr * abs(factor), self.n, dof=self.dof)
+        return scaled._averaging(self._sample.scaled(float(factor))) if self._sample else scaled
 
     __rmul__ = __mul__
 
@@ -134,19 +142,33 @@ class Proportion(Estimate):
 
     @staticmethod
     def from_counts(hits: int, n: int) -> "Proportion":
-        """Estimate the probability of an event that happened in `hits` of `n` trials."""
+        """Estimate the probability of an event that happened in `hits` of `n` trials.
+
+        >>> Proportion.from_counts(30, 100)
+        0.30 ± 0.05
+        """
         hits, n = validate.count("hits", hits), validate.count("n", n, minimum=2)
         if hits > n:
             raise ValueError(f"hits cannot exceed n, got {hits} hits in {n} trials")
         fraction = hits / n
-        return Proportion(fraction, max(math.sqrt(fraction * (1 - fraction) / (n - 1)), 1 / n), n)
+        stderr = max(math.sqrt(fraction * (1 - fraction) / (n - 1)), 1 / n)
+        return Proportion(fraction, stderr, n)._averaging(Moments.of_hits(hits, n))
 
     @property
     def hits(self) -> int:
+        """The number of trials in which the event happened.
+
+        >>> Estimate.from_samples([True, False, True]).hits
+        2
+        """
         return round(self.value * self.n)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """Return the probabilities under which this many hits would be no surprise."""
+        """Return the probabilities under which this many hits would be no surprise.
+
+        >>> [round(end, 3) for end in Proportion.from_counts(1, 100).interval()]
+        [0.0, 0.054]
+        """
         from scipy.special import betainccinv, betaincinv
 
         tail = (1 - validate.level(level)) / 2
@@ -156,7 +178,11 @@ class Proportion(Estimate):
         return low, high
 
     def draws_needed(self, tolerance: float, level: float = 0.95) -> int:
-        """Take this as a pilot run, and return the n that makes the interval ± `tolerance`."""
+        """Take this as a pilot run, and return the n that makes the interval ± `tolerance`.
+
+        >>> Proportion.from_counts(30, 100).draws_needed(0.01)
+        8149
+        """
         pilot = self if 0 < self.hits < self.n else replace(self, stderr=0.0)
         return Estimate.draws_needed(pilot, tolerance, level)
 
@@ -187,7 +213,8 @@ def _from_moments(moments: Moments) -> Estimate:
         _warn_if_unreliable(moments)
     if moments.ones is not None:
         return Proportion.from_counts(moments.ones, moments.n)
-    return Estimate(moments.mean, _stderr(moments), moments.n, dof=moments.n - 1)
+    estimate = Estimate(moments.mean, _stderr(moments), moments.n, dof=moments.n - 1)
+    return estimate._averaging(moments)
 
 
 def _stderr(moments: Moments) -> float:

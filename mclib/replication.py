@@ -1,14 +1,20 @@
-"""Repeat a random experiment on independent streams of random numbers."""
+"""Repeat a random experiment on independent streams of random numbers.
+
+A stream belongs to a run, and not to a worker, and results are taken in the order of the runs.
+So it makes no difference who does a run, or when, or whether it has to be done again.
+"""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
+from contextlib import closing
 from typing import TypeVar
 
 import numpy as np
 
 from mclib import _validate as validate
 from mclib._progress import progress
+from mclib._streams import Streams
 from mclib._types import Seed
+from mclib._workers import MOST_CHUNKS, Executor, results_in_order, validate_job
 
 T = TypeVar("T")
 
@@ -22,23 +28,26 @@ def replicate(
 ) -> list[T]:
     """Return the results of `n` independent runs of `task(rng)`.
 
-    Each run has its own generator, spawned from `rng`, so the list is the same whether the runs
-    take turns here or are shared out by a `concurrent.futures` executor.
+    The runs get the generators of `rng.spawn(n)`. If `task` depends on its generator alone, the
+    list is the same, bit for bit, whether the runs take turns here or are shared out by
+    `executor`: a thread or process pool from `concurrent.futures`, a Dask `Client`, or its
+    `get_executor()`. A process pool needs a task that it can import from a file.
+
+    If runs fail, the error of the earliest is raised, and the work not yet begun is cancelled.
 
     >>> def roll(rng):
     ...     return int(rng.integers(1, 7))
     >>> replicate(roll, 5, rng=1) == replicate(roll, 8, rng=1)[:5]
     True
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> with ThreadPoolExecutor(2) as pool:
+    ...     replicate(roll, 5, rng=1, executor=pool) == replicate(roll, 5, rng=1)
+    True
     """
-    if not callable(task):
-        raise TypeError(f"task must be a function of rng, got {task!r}; pass it without calling it")
-    parent = np.random.default_rng(rng)
+    validate_job(task, executor)
     runs = range(validate.count("n", n))
-    if executor is None:
-        return [task(parent.spawn(1)[0]) for _ in progress(runs, "runs")]
-    futures = [executor.submit(task, stream) for stream in parent.spawn(len(runs))]
-    try:
-        return [future.result() for future in progress(futures, "runs")]
-    finally:
-        for future in futures:  # after an error or an interrupt, do not leave the rest running
-            future.cancel()
+    streams = Streams.reserve(rng, len(runs))
+    size = 1 + len(runs) // MOST_CHUNKS
+    chunks = (runs[start : start + size] for start in runs[::size])
+    with closing(results_in_order(task, streams, chunks, executor)) as results:
+        return [next(results) for _ in progress(runs, "runs")]
