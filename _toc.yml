@@ -41,6 +41,13 @@ parts:
       - file: chapters/mcmc/bayesian-inference
       - file: chapters/mcmc/gibbs-and-hamiltonian
       - file: chapters/mcmc/exact-sampling
+  - caption: Practice
+    numbered: 2
+    chapters:
+      - file: chapters/practice/large-experiments
+  - caption: Appendix
+    chapters:
+      - file: chapters/appendix/probability
   - caption: Exercises
     chapters:
       - file: exercises/deterministic-and-stochastic
@@ -93,6 +100,10 @@ parts:
         title: Gibbs sampling and Hamiltonian Monte Carlo
       - file: exercises/exact-sampling
         title: Exact sampling
+      - file: exercises/large-experiments
+        title: Large experiments
+      - file: exercises/probability
+        title: Probability
   - caption: Assignments
     chapters:
       - file: exercises/monty-hall
@@ -103,3 +114,30 @@ parts:
         title: The value of a startup
       - file: exercises/lotka-volterra
         title: Rabbits and foxes
+  - caption: Reference
+    chapters:
+      - file: reference/which-method
+      - file: reference/notation
+      - file: reference/glossary
+      - file: reference/bibliography
+      - file: reference/api
+        sections:
+          - file: reference/api/mclib
+          - file: reference/api/generators
+          - file: reference/api/variates
+          - file: reference/api/fit
+          - file: reference/api/integrate
+          - file: reference/api/counting
+          - file: reference/api/markov
+          - file: reference/api/walks
+          - file: reference/api/arrivals
+          - file: reference/api/brownian
+          - file: reference/api/sde
+          - file: reference/api/kinetics
+          - file: reference/api/mcmc
+          - file: reference/api/coupling
+          - file: reference/api/checks
+          - file: reference/api/plot
+          - file: reference/api/plot-fit
+          - file: reference/api/plot-chains
+          - file: reference/api/plot-mcmc
