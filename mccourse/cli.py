@@ -32,12 +32,14 @@ def _build(options: argparse.Namespace) -> None:
     root = _root()
     repository = find_repository(root, options.repo, options.branch)
     require_extra("book")
-    from mccourse.book.build import build_site
+    from mccourse.book.build import PDF, build_site
 
-    site = build_site(root, repository, options.jobs)
+    site = build_site(root, repository, options.jobs, pdf=options.pdf)
     if repository is None:
         print("No public repository is known, so there are no Binder or Colab buttons (--repo).")
     print(f"The site is in {site}. To read it: mccourse serve")
+    if options.pdf:
+        print(f"The PDF is {root / PDF}")
 
 
 def _serve(options: argparse.Namespace) -> None:
@@ -149,6 +151,9 @@ def _parser() -> argparse.ArgumentParser:
     build = command("build", _build, "what Binder and Colab open (default: a public git remote)")
     build.add_argument(
         "--jobs", type=_positive_integer, metavar="N", help="chapters at once (default: all cores)"
+    )
+    build.add_argument(
+        "--pdf", action="store_true", help="also write _build/pdf/book.pdf (needs Chrome)"
     )
 
     serve = command("serve", _serve)

@@ -9,12 +9,46 @@ from mccourse.book.chapters import run_chapters
 from mccourse.errors import CourseError
 from mccourse.repository import Repository
 
+PDF = Path("_build", "pdf", "book.pdf")
 
-def build_site(root: Path, repository: Repository | None, jobs: int | None = None) -> Path:
-    """Write `_build/html` and return it. A build that fails leaves the last good site there."""
+
+def build_site(
+    root: Path, repository: Repository | None, jobs: int | None = None, *, pdf: bool = False
+) -> Path:
+    """Write `_build/html` and return it. A build that fails leaves the last good site and PDF.
+
+    With `pdf`, write the PDF too. Only then does the site offer it, so its copy is never stale.
+    """
+    if pdf:
+        from mccourse.pdf.printer import require_printer
+
+        require_printer()
     run_chapters(root, jobs)
-    site, draft, doctrees = (root / "_build" / name for name in ("html", "draft", ".doctrees"))
+    site, draft = root / "_build" / "html", root / "_build" / "draft"
     shutil.rmtree(draft, ignore_errors=True)
+    _run_sphinx(root, draft, repository, pdf)
+    if pdf:
+        _write_pdf(root, draft, repository)
+    shutil.rmtree(site, ignore_errors=True)
+    draft.rename(site)
+    return site
+
+
+def _write_pdf(root: Path, draft: Path, repository: Repository | None) -> None:
+    from mccourse.pdf.manuscript import Cover
+    from mccourse.pdf.printer import print_book
+
+    print("printing the PDF, which takes a minute or two", flush=True)
+    cover = Cover.of_course(root, repository.url if repository else "")
+    (draft / PDF.name).write_bytes(print_book(draft, cover))
+    (root / PDF).parent.mkdir(exist_ok=True)
+    unfinished = (root / PDF).with_suffix(".part")
+    shutil.copyfile(draft / PDF.name, unfinished)
+    unfinished.replace(root / PDF)
+
+
+def _run_sphinx(root: Path, draft: Path, repository: Repository | None, pdf: bool) -> None:
+    doctrees = root / "_build" / ".doctrees"
     # Sphinx warns only as it reads a page, so what it remembers of a failed or interrupted build
     # would let the next one pass. Its memory is kept under another name until this one succeeds.
     unproven = doctrees.with_name(".doctrees-draft")
@@ -33,6 +67,7 @@ def build_site(root: Path, repository: Repository | None, jobs: int | None = Non
             "nitpicky": True,
             "course_repository": repository.url if repository else "",
             "course_branch": repository.branch if repository else "",
+            "course_pdf": PDF.name if pdf else "",
         },
         force_all=True,  # an unchanged page can lose the target of a cross-reference
         warningiserror=True,
@@ -42,6 +77,3 @@ def build_site(root: Path, repository: Repository | None, jobs: int | None = Non
     if status != 0:
         raise CourseError("the book did not build; the messages above name the pages")
     unproven.rename(doctrees)
-    shutil.rmtree(site, ignore_errors=True)
-    draft.rename(site)
-    return site

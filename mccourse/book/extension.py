@@ -23,10 +23,12 @@ _logger = logging.getLogger(__name__)
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("course_repository", "", "html")
     app.add_config_value("course_branch", "", "html")
+    app.add_config_value("course_pdf", "", "html")
     app.connect("config-inited", _use_course_cache)
     app.connect("doctree-read", _require_alt_text, priority=100)
     app.connect("doctree-resolved", _add_buttons)
     app.connect("html-page-context", _offer_notebook_in_header)
+    app.connect("html-page-context", _drop_thebe)
     app.connect("build-finished", _write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
@@ -66,7 +68,10 @@ def _buttons(app: Sphinx, page: str) -> dict[str, str]:
             links["Open in Colab"] = colab
     if not is_front:
         links["Download notebook"] = "../" * page.count("/") + f"_sources/{page}.ipynb"
-    elif wheel := _write_wheel(app):
+        return links
+    if app.config.course_pdf:
+        links["Download PDF"] = app.config.course_pdf
+    if wheel := _write_wheel(app):
         links["Course package"] = wheel.relative_to(app.outdir).as_posix()
     return links
 
@@ -85,6 +90,14 @@ def _offer_notebook_in_header(
 ) -> None:
     if _is_notebook(app, page) and context["page_source_suffix"] == ".md":
         context["ipynb_source"] = f"{page}.ipynb"
+
+
+def _drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Jupyter Book always adds Thebe's scripts. The book has no use for them, and one throws."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]
 
 
 def _write_downloads(app: Sphinx, error: Exception | None) -> None:
