@@ -12,6 +12,19 @@ from hatchling.builders.wheel import WheelBuilder
 from mccourse.cli import main
 from support import CHAPTERS, EXERCISES, ROOT, contents, git, leaks
 
+SHORT_CHAPTER = """\
+---
+jupytext: {text_representation: {extension: .md, format_name: myst}}
+kernelspec: {display_name: Python 3, language: python, name: python3}
+---
+# One
+
+```{code-cell} ipython3
+import mclib
+print(mclib.Estimate.from_samples([2.5, 3.5]), mclib.__file__)
+```
+"""
+
 
 def init_from(source, folder):
     """Install `source`, and run its `init` with no other package in sight."""
@@ -32,6 +45,30 @@ def init_from(source, folder):
         check=True,
     )
     return folder / "edition"
+
+
+def assert_it_builds(edition):
+    """Build a short book with the program and the files that `init_from` installed."""
+    (edition / "_toc.yml").write_text(
+        "format: jb-book\nroot: index\nchapters:\n- file: chapters/one"
+    )
+    (edition / "index.md").write_text("# Front\n")
+    (edition / "chapters" / "one.md").write_text(SHORT_CHAPTER)
+    installed = edition.parent / "lib"
+    # -P keeps the edition's own copy of the program off the path.
+    program = "import mccourse.cli as c, sys; print(c.__file__); sys.exit(c.main(['build']))"
+    printed = subprocess.check_output(
+        [sys.executable, "-P", "-c", program],
+        cwd=edition,
+        env={**os.environ, "PYTHONPATH": str(installed)},
+        text=True,
+    )
+    assert printed.startswith(str(installed))
+    site = edition / "_build" / "html"
+    page = (site / "chapters" / "one.html").read_text("utf-8")
+    assert "3.0 ± 0.5" in page and "course.css" in page
+    assert str(edition / "mclib") in page  # and not the checkout's
+    assert len(list(site.glob("_downloads/*.whl"))) == 1
 
 
 def wheel_of(project, folder):
@@ -65,18 +102,24 @@ def test_the_search_for_leaks_finds_them():
     assert set(leaks(contents(ROOT / "solutions"))) == {f"{name}.ipynb" for name in EXERCISES}
 
 
-@pytest.mark.parametrize("project", ["checkout", "edition"])
-def test_a_wheel_writes_the_same_edition(project, edition, tmp_path):
-    wheel = wheel_of(ROOT if project == "checkout" else edition, tmp_path)
-    assert contents(init_from(wheel, tmp_path)) == contents(edition)
+def test_a_wheel_writes_the_same_edition_and_builds_it(edition, tmp_path):
+    written = init_from(wheel_of(ROOT, tmp_path), tmp_path)
+    assert contents(written) == contents(edition)
+    assert_it_builds(written)
 
 
-def test_a_git_url_writes_the_same_edition(edition, tmp_path):
+def test_a_wheel_of_the_edition_writes_the_same_edition(edition, tmp_path):
+    assert contents(init_from(wheel_of(edition, tmp_path), tmp_path)) == contents(edition)
+
+
+def test_a_git_url_writes_the_same_edition_and_builds_it(edition, tmp_path):
     ignored = shutil.ignore_patterns(".git", ".venv", "_build", ".*_cache", "__pycache__")
     clone = shutil.copytree(ROOT, tmp_path / "clone", ignore=ignored)
     for arguments in (["init"], ["add", "."], ["commit", "-m", "The course"]):
         git(clone, *arguments)
-    assert contents(init_from(f"git+{clone.as_uri()}", tmp_path)) == contents(edition)
+    written = init_from(f"git+{clone.as_uri()}", tmp_path)
+    assert contents(written) == contents(edition)
+    assert_it_builds(written)
 
 
 def test_the_repository_goes_into_the_install_cells(tmp_path):
