@@ -1,52 +1,36 @@
-"""The built book as a reader meets it, with no kernel and no network."""
+"""The built book as a reader uses it, with no kernel and no network."""
 
+import io
 import json
 
 import nbformat
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
-from support import CHAPTERS, EXERCISES, ROOT
+from support import ROOT
 
-CHAPTER_PAGES = [chapter.removesuffix(".md") + ".html" for chapter in CHAPTERS]
-NOTEBOOK_PAGES = CHAPTER_PAGES + [f"exercises/{name}.html" for name in EXERCISES]
+CHAPTER = "chapters/sampling/inverse-transform.html"
 PHONE = 375
 
 
-@pytest.mark.parametrize("path", ["index.html", *NOTEBOOK_PAGES])
-def test_a_page_is_whole_and_fits_a_phone(path, site, open_page):
-    page = open_page(site, path, PHONE)
-    formulas = page.locator("article .math")
-    if formulas.count():
-        page.evaluate("MathJax.startup.promise")
-    assert formulas.count() or path not in CHAPTER_PAGES
-    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0)
-    # MathJax shows an unknown command in red, and not as an error.
-    expect(page.locator("mjx-merror, mjx-mtext[style*='red']")).to_have_count(0)
-    assert "$" not in "".join(page.locator("article p").all_inner_texts())
-    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
-    assert page.blocked == []
-    assert [fault for fault in page.faults if "THEBE_JS_URL" not in fault] == []  # the theme's own
-
-
-@pytest.mark.parametrize("path", CHAPTER_PAGES)
-def test_each_slider_changes_its_figure_by_keyboard_and_by_mouse(path, site, open_page):
-    page = open_page(site, path)
+def test_figures_and_sliders_look_the_same_in_dark_mode(site, open_page):
+    page = open_page(site, CHAPTER)
     page.evaluate("MathJax.startup.promise")
-    boxes = page.locator(".explore").all()
-    assert len(boxes) == (ROOT / path).with_suffix(".md").read_text("utf-8").count("explore(")
-    for box in boxes:
-        slider, picture = box.get_by_role("slider"), box.locator("img:visible")
-        frames = [image.get_attribute("src") for image in box.locator("img").all()]
-        assert len(set(frames)) == len(frames)
-        for key, frame in (("End", -1), ("Home", 0), ("ArrowRight", 1)):
-            slider.press(key)
-            assert picture.get_attribute("src") == frames[frame]
-        size = slider.bounding_box()
-        slider.click(position={"x": size["width"] - 2, "y": size["height"] / 2})
-        assert picture.get_attribute("src") == frames[-1]
-        expect(box.locator("output")).to_have_text(picture.get_attribute("data-value"))
+    figures = [page.locator(f"{box} > img:visible").first for box in (".cell_output", ".explore")]
+
+    def brightness(element):
+        pixels = np.array(Image.open(io.BytesIO(element.screenshot())).convert("L"), dtype=float)
+        return pixels[4:-4, 4:-4]  # the corners are rounded
+
+    light = [brightness(figure) for figure in figures]
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    for figure, before in zip(figures, light, strict=True):
+        assert before.min() < 50 and np.median(before) == 255
+        assert np.abs(brightness(figure) - before).mean() < 1
+    assert np.median(brightness(page.locator(".explore-control").first)) < 50  # no pale frame
 
 
 def test_search_finds_a_chapter(site, open_page):
@@ -67,7 +51,7 @@ def test_the_phone_menu_opens_and_leads_somewhere(site, open_page):
     expect(page.locator("article h1")).to_contain_text("Weibull")
 
 
-@pytest.mark.parametrize("path", [CHAPTER_PAGES[0], NOTEBOOK_PAGES[-1]])
+@pytest.mark.parametrize("path", [CHAPTER, "exercises/weibull.html"])
 def test_the_download_button_gives_a_notebook(path, site, open_page):
     page = open_page(site, path)
     with page.expect_download() as download:

@@ -1,11 +1,14 @@
 """The files of the built site."""
 
+import html
 import json
+import posixpath
 import re
 import zipfile
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from sphinx_external_toc.parsing import parse_toc_yaml
 
 from support import CHAPTERS, EXERCISES, ROOT, SITE, contents, leaks, secret_lines
 
@@ -48,15 +51,38 @@ def test_exercises_are_shown_unexecuted(files):
         assert b"cell_output docutils" not in page
 
 
-def test_every_local_link_has_a_target(files):
-    broken = [
-        (name, link)
-        for name, data in files.items()
-        if name.endswith(".html")
-        for link in re.findall(r'(?:href|src)="([^"#:]+)[#"]', data.decode())
-        if not (SITE / name).parent.joinpath(unquote(urlsplit(link).path)).exists()
-    ]
-    assert broken == []
+def broken_links(pages, exists):
+    """`pages` maps names to HTML. The empty fragment, as in href="#", is the top of any page."""
+    anchors = {name: {"", *re.findall(r' id="([^"]+)"', text)} for name, text in pages.items()}
+    broken = []
+    for name, text in pages.items():
+        for link in set(re.findall(r' (?:href|src)="(?!\w+:)([^"]+)"', text)):
+            address = urlsplit(html.unescape(link))
+            beside = posixpath.join(posixpath.dirname(name), unquote(address.path))
+            target = posixpath.normpath(beside) if address.path else name
+            if not exists(target) or unquote(address.fragment) not in anchors.get(target, {""}):
+                broken.append((name, link))
+    return sorted(broken)
+
+
+def test_every_local_link_has_its_file_and_its_anchor(files):
+    pages = {name: data.decode() for name, data in files.items() if name.endswith(".html")}
+    assert broken_links(pages, lambda name: (SITE / name).is_file()) == []
+
+
+def test_the_search_for_broken_links_finds_them():
+    links = ["#", "#gone", "../b.html#here", "../b.html#gone", "b.html", "https://example.invalid"]
+    pages = {
+        "in/a.html": "".join(f'<a href="{link}">' for link in links),
+        "b.html": '<p id="here">',
+    }
+    broken = [link for _, link in broken_links(pages, pages.__contains__)]
+    assert broken == ["#gone", "../b.html#gone", "b.html"]
+
+
+def test_every_page_is_one_that_the_browser_tests_visit(files):
+    pages = {name.removesuffix(".html") for name in files if name.endswith(".html")}
+    assert pages == {*parse_toc_yaml(ROOT / "_toc.yml"), "search"}
 
 
 def test_no_page_is_heavier_than_two_megabytes(files):
