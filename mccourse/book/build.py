@@ -1,5 +1,7 @@
 """Build the site strictly: a warning is a failure."""
 
+import gc
+import os
 import shutil
 from pathlib import Path
 
@@ -23,10 +25,12 @@ def build_site(
         from mccourse.pdf.printer import require_printer
 
         require_printer()
+    # Sphinx keeps so many objects alive that the default collector takes a fifth of its time.
+    gc.set_threshold(100_000)
     run_chapters(root, jobs)
     site, draft = root / "_build" / "html", root / "_build" / "draft"
     shutil.rmtree(draft, ignore_errors=True)
-    _run_sphinx(root, draft, repository, pdf)
+    _run_sphinx(root, draft, repository, jobs or os.cpu_count() or 1, pdf)
     if pdf:
         _write_pdf(root, draft, repository)
     shutil.rmtree(site, ignore_errors=True)
@@ -38,7 +42,7 @@ def _write_pdf(root: Path, draft: Path, repository: Repository | None) -> None:
     from mccourse.pdf.manuscript import Cover
     from mccourse.pdf.printer import print_book
 
-    print("printing the PDF, which takes a minute or two", flush=True)
+    print("printing the PDF, which takes a few minutes", flush=True)
     cover = Cover.of_course(root, repository.url if repository else "")
     (draft / PDF.name).write_bytes(print_book(draft, cover))
     (root / PDF).parent.mkdir(exist_ok=True)
@@ -47,7 +51,9 @@ def _write_pdf(root: Path, draft: Path, repository: Repository | None) -> None:
     unfinished.replace(root / PDF)
 
 
-def _run_sphinx(root: Path, draft: Path, repository: Repository | None, pdf: bool) -> None:
+def _run_sphinx(
+    root: Path, draft: Path, repository: Repository | None, jobs: int, pdf: bool
+) -> None:
     doctrees = root / "_build" / ".doctrees"
     # Sphinx warns only as it reads a page, so what it remembers of a failed or interrupted build
     # would let the next one pass. Its memory is kept under another name until this one succeeds.
@@ -67,6 +73,7 @@ def _run_sphinx(root: Path, draft: Path, repository: Repository | None, pdf: boo
             "nitpicky": True,
             "course_repository": repository.url if repository else "",
             "course_branch": repository.branch if repository else "",
+            "course_writers": jobs,
             "course_pdf": PDF.name if pdf else "",
         },
         force_all=True,  # an unchanged page can lose the target of a cross-reference

@@ -24,8 +24,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("course_repository", "", "html")
     app.add_config_value("course_branch", "", "html")
     app.add_config_value("course_pdf", "", "html")
+    app.add_config_value("course_writers", 1, "")
     app.connect("config-inited", _use_course_cache)
     app.connect("doctree-read", _require_alt_text, priority=100)
+    app.connect("env-updated", _write_in_parallel)
     app.connect("doctree-resolved", _add_buttons)
     app.connect("html-page-context", _offer_notebook_in_header)
     app.connect("html-page-context", _drop_thebe)
@@ -42,6 +44,11 @@ def _require_alt_text(app: Sphinx, doctree: nodes.document) -> None:
     for image in doctree.findall(nodes.image):
         if not image.get("alt"):
             _logger.warning("this figure has no alt text", location=image)
+
+
+def _write_in_parallel(app: Sphinx, env: object) -> None:
+    """Most of a rebuild is writing. Reading stays serial, since some extensions need it to."""
+    app.parallel = app.config.course_writers
 
 
 def _add_buttons(app: Sphinx, doctree: nodes.document, page: str) -> None:
