@@ -28,7 +28,7 @@ def printable_article(page: BeautifulSoup, path: str, numbers: Mapping[str, int]
         _embolden_proof(opening, page)
     _rename_anchors(article, numbers[path])
     for link in article.select("a[href]"):
-        _redirect(link, path, numbers)
+        _redirect(link, page, path, numbers)
     for image in article.select("img[src]"):
         if not urlsplit(source := str(image["src"])).scheme:
             image["src"] = _from_root(source, path)
@@ -68,21 +68,24 @@ def _embolden_proof(opening: Tag, page: BeautifulSoup) -> None:
 
 def _rename_anchors(article: Tag, number: int) -> None:
     """Every chapter has a #summary, so each id gets its page's number."""
-    for heading in article.select("section[id] > h2"):
+    for heading in article.select("section[id] > :is(h2, h3, h4)"):
         if heading.parent is not None:  # a section can begin on the sheet before its heading
             heading["id"] = heading.parent.attrs.pop("id")
+            heading.extend(heading.find_previous_siblings("span"))  # its other labels
     for element in article.select("[id]"):
         element["id"] = _anchor(number, str(element["id"]))
     article["id"] = _anchor(number, "")
 
 
-def _redirect(link: Tag, path: str, numbers: Mapping[str, int]) -> None:
+def _redirect(link: Tag, page: BeautifulSoup, path: str, numbers: Mapping[str, int]) -> None:
     address = urlsplit(str(link["href"]))
     if address.scheme or address.netloc:
         return
     target = _from_root(unquote(address.path), path) if address.path else path
     if target in numbers:
         link["href"] = "#" + _anchor(numbers[target], unquote(address.fragment))
+        if target != path and not (link.code or link.find_parent("dt")):
+            link.append(page.new_tag("span", attrs={"class": "folio"}))  # paper cannot be clicked
     else:  # a download, which only the site can give
         link.unwrap()
 

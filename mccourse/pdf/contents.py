@@ -23,11 +23,8 @@ class Page:
     heading: Heading
     sections: list[Heading]
     html: str
-    is_nested: bool = False
-
-    @property
-    def is_numbered(self) -> bool:
-        return self.heading.text[:1].isdigit()
+    is_chapter: bool
+    is_nested: bool
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,8 @@ def read_parts(site: Path) -> list[Part]:
         sections = [
             Heading(_text(heading), str(heading["id"])) for heading in article.select("h2[id]")
         ]
-        return Page(Heading(title, str(article["id"])), sections, str(article), is_nested)
+        opening = Heading(title, str(article["id"]))
+        return Page(opening, sections, str(article), path.startswith("chapters/"), is_nested)
 
     parts = [Part("", [read(FRONT_PAGE, _FRONT_TITLE, False)])]
     for caption, links in menus:

@@ -34,9 +34,9 @@ def print_book(site: Path, cover: Cover) -> bytes:
         with serving(site) as address, open_chromium() as browser:
             tab = browser.new_page()
             _typeset(tab, address, manuscript(cover, parts))
-            # Only a first printing can tell where each heading falls. The contents keep room for
-            # the numbers, so filling them in moves nothing.
-            tab.evaluate("numberContents", _page_numbers(_print(tab)))
+            # Only a first printing can tell where each heading falls. Each link keeps room for
+            # its number, so filling it in moves nothing.
+            tab.evaluate("fillInPages", _page_numbers(_print(tab)))
             printed = _print(tab)
     except Error as error:
         raise CourseError(f"Chromium could not print the book: {error.message}") from error
@@ -77,7 +77,9 @@ def _with_bookmarks(printed: PdfReader, cover: Cover, parts: list[Part]) -> byte
     def mark(heading: Heading, parent: IndirectObject | None, is_open: bool) -> IndirectObject:
         spot = Fit.xyz(top=places[f"/{heading.anchor}"].top)
         page = numbers[heading.anchor] - 1
-        return book.add_outline_item(heading.text, page, parent=parent, fit=spot, is_open=is_open)
+        return book.add_outline_item(
+            title=heading.text, page_number=page, parent=parent, fit=spot, is_open=is_open
+        )
 
     mark(Heading("Contents", "contents"), None, False)
     for part in parts:

@@ -26,7 +26,7 @@ kernelspec: {{display_name: Python 3, language: python, name: python3}}
 ---
 # Darts
 
-See [the other summary](#summary).
+See [the other summary](two.md#summary).
 
 ```{{code-cell}} ipython3
 :tags: [hide-input]
@@ -48,7 +48,7 @@ $$ {WIDE_FORMULA} $$
 
 ## Summary
 """
-TWO = "# Dice\n\n" + "A paragraph.\n\n" * 60 + "(summary)=\n## Summary\n\nThe end.\n"
+TWO = "# Dice\n\n" + "A paragraph.\n\n" * 60 + "## Summary\n\nThe end.\n"
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,7 @@ def test_contents_and_bookmarks_lead_to_the_right_pages(pdf, texts):
     assert "A paragraph" not in texts[expected["1.1. Summary"] - 1]
     assert "2. Dice A paragraph" in texts[expected["2. Dice"] - 1]
     for title, number in expected.items():
-        assert f"{title} {number} " in texts[1]
+        assert f"{title} {number} " in texts[1] + " "
     assert link_targets(pdf, 2)[1:] == list(expected.values())
 
     def bookmarks(outline, depth=0):
@@ -129,7 +129,9 @@ def test_contents_and_bookmarks_lead_to_the_right_pages(pdf, texts):
 
 def test_a_link_tells_apart_two_sections_of_one_name(pdf, texts):
     source = page_with(texts, "the other summary")
-    assert link_targets(pdf, source) == [page_with(texts, "2.1. Summary")]
+    target = page_with(texts, "2.1. Summary")
+    assert set(link_targets(pdf, source)) == {target}
+    assert re.search(rf"the other summary ?p\. ?{target}\b", texts[source - 1])
 
 
 def test_a_slider_is_one_captioned_picture(pdf, texts):

@@ -47,8 +47,8 @@ function describe(element, fault) {
   return `${element.closest("article")?.dataset.path ?? "contents"}: ${fault}: ${text}`;
 }
 
-function numberContents(pages) {
-  for (const folio of all("#contents .folio")) {
-    folio.textContent = pages[folio.parentElement.getAttribute("href").slice(1)];
+function fillInPages(pages) {
+  for (const folio of all(".folio")) {
+    folio.textContent = pages[folio.parentElement.getAttribute("href").slice(1)] ?? "";
   }
 }
