@@ -31,6 +31,7 @@ sphinx:
     language: en
     # Leaves solutions/ out of the site even if _toc.yml should name it.
     include_patterns: ["*.md", "chapters/**", "exercises/**", "reference/**"]
+    myst_heading_anchors: 3  # so that a link can lead to a section of another page
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
@@ -41,6 +42,9 @@ sphinx:
     toc_object_entries_show_parents: hide
     copybutton_prompt_text: '>>> |\.\.\. '
     copybutton_prompt_is_regexp: true
+    # No page links to the indexes. Search, the glossary and the library's reference do their work.
+    html_use_index: false
+    html_domain_indices: false
     html_theme_options:
       navbar_persistent: []  # without this the menu does not open on a phone
       use_fullscreen_button: false
