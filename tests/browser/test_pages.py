@@ -83,7 +83,7 @@ class TestOtherPages:
             "outside request": f'<img alt="Foreign" src="{other_server}picture.png">',
             "script error": '<img alt="Faulty" src="faulty.png" onerror="nonsense()">',
             "scrolls sideways": '<p style="position: absolute; width: 900px">Wide</p>',
-            "light: color-contrast": '<details><pre><span class="x" style="color: #ddd">Pale</span></pre>',
+            "light: color-contrast": '<details><pre><span class="x" style="color: #ddd">Pale',
             "dark: color-contrast": '<p style="color: #333">Dim</p>',
             "scrollable-region": '<p style="overflow: auto; height: 9px">A<br>B<br>C</p>',
             "illegible figure": f'<img alt="Transparent" src="{empty}">',
