@@ -23,10 +23,14 @@ _logger = logging.getLogger(__name__)
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("course_repository", "", "html")
     app.add_config_value("course_branch", "", "html")
+    app.add_config_value("course_pdf", "", "html")
+    app.add_config_value("course_writers", 1, "")
     app.connect("config-inited", _use_course_cache)
     app.connect("doctree-read", _require_alt_text, priority=100)
+    app.connect("env-updated", _write_in_parallel)
     app.connect("doctree-resolved", _add_buttons)
     app.connect("html-page-context", _offer_notebook_in_header)
+    app.connect("html-page-context", _drop_thebe)
     app.connect("build-finished", _write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
@@ -40,6 +44,11 @@ def _require_alt_text(app: Sphinx, doctree: nodes.document) -> None:
     for image in doctree.findall(nodes.image):
         if not image.get("alt"):
             _logger.warning("this figure has no alt text", location=image)
+
+
+def _write_in_parallel(app: Sphinx, env: object) -> None:
+    """Most of a rebuild is writing. Reading stays serial, since some extensions need it to."""
+    app.parallel = app.config.course_writers
 
 
 def _add_buttons(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -66,7 +75,10 @@ def _buttons(app: Sphinx, page: str) -> dict[str, str]:
             links["Open in Colab"] = colab
     if not is_front:
         links["Download notebook"] = "../" * page.count("/") + f"_sources/{page}.ipynb"
-    elif wheel := _write_wheel(app):
+        return links
+    if app.config.course_pdf:
+        links["Download PDF"] = app.config.course_pdf
+    if wheel := _write_wheel(app):
         links["Course package"] = wheel.relative_to(app.outdir).as_posix()
     return links
 
@@ -85,6 +97,14 @@ def _offer_notebook_in_header(
 ) -> None:
     if _is_notebook(app, page) and context["page_source_suffix"] == ".md":
         context["ipynb_source"] = f"{page}.ipynb"
+
+
+def _drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Jupyter Book always adds Thebe's scripts. The book has no use for them, and one throws."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]
 
 
 def _write_downloads(app: Sphinx, error: Exception | None) -> None:
