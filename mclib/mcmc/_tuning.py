@@ -80,13 +80,14 @@ def _window_edges(warmup: int, dim: int) -> list[int]:
 
 def _shrunk_covariance(points: Floats) -> Floats | None:
     """Keep the correlations only as far as the two halves of the window agree about them."""
-    dim = points.shape[-1]
-    parts = [part.reshape(-1, dim) for part in (points, *np.array_split(points, 2))]
-    if not all(np.ptp(part, axis=0).all() for part in parts):
+    steps, chains, dim = points.shape
+    rows = points.reshape(-1, dim).T.copy()  # NumPy sums along a row many times faster
+    parts = [rows, *np.split(rows, [(steps + 1) // 2 * chains], axis=1)]
+    if not all(np.ptp(part, axis=1).all() for part in parts):
         return None  # the chains have not moved
-    whole, first, second = (np.corrcoef(part.T) - np.eye(dim) for part in parts)
+    whole, first, second = (np.corrcoef(part) - np.eye(dim) for part in parts)
     agreement = np.sum(first * second) / max(np.sum(whole**2), 1e-12)
     correlation = np.eye(dim) + np.clip(agreement, 0, 0.99) * whole
-    spread = parts[0].std(axis=0)
+    spread = rows.std(axis=1)
     covariance: Floats = correlation * np.outer(spread, spread)
     return covariance

@@ -104,7 +104,9 @@ def run(
             move = step(state, matrix, generator)
             state = move.state
             if t >= 0:
-                kept[:, t], divergent[:, t] = state.points, move.divergent
+                kept[:, t] = state.points
+                if move.divergent is not False:
+                    divergent[:, t] = move.divergent
                 accepted += move.accepted
                 nans += np.isnan(move.log_ratio)
                 evaluations += chains * move.evaluations
