@@ -43,17 +43,16 @@ class Budget:
 
 
 def budgets(rounds: int) -> Iterator[Budget]:
-    yield Budget("`import mclib`", _seconds("", "import mclib", rounds), 0.5, "s")
+    importing = statistics.median(_seconds("", "import mclib") for _ in range(rounds))
+    yield Budget("`import mclib`", importing, 0.5, "s")
     for method in ("direct", "tau-leap"):
-        setup = "from benchmarks.models import EPIDEMIC as sir"
-        first = f"sir.network.simulate(sir.start, [sir.end], method={method!r})"
-        what = f"first {method} simulation of SIR, with nothing compiled"
-        yield Budget(what, _seconds(setup, first, rounds), 3, "s")
+        yield from _first_simulations(method, rounds)
 
     yield Budget("peak memory, `expectation`, 1e6 samples", _peak("expectation", 10**6), 300, "MB")
     yield Budget("peak memory, `expectation`, 1e9 samples", _peak("expectation", 10**9), 300, "MB")
     worst = max(_peak(name, 10**8) for name in _OTHER_ESTIMATORS)
     yield Budget("peak memory, worst other estimator, 1e8 samples", worst, 300, "MB")
+    _peak("network events", 10**5)  # compiling the shared loops takes memory of its own
     few, many = (_peak("network events", events) for events in (10**5, 10**9))
     yield Budget("peak memory of a network, 1e9 events against 1e5", many / few, 1.05, "×")
 
@@ -61,9 +60,22 @@ def budgets(rounds: int) -> Iterator[Budget]:
         yield Budget(f"time for ten times the work, {name}", _growth(name, size, rounds), 12, "×")
 
 
-def _seconds(setup: str, statement: str, rounds: int) -> float:
+def _first_simulations(method: str, rounds: int) -> Iterator[Budget]:
+    """A network's kernel is compiled in every process, and the loops that it calls only once."""
+    setup = "from benchmarks.models import EPIDEMIC as sir"
+    first = f"sir.network.simulate(sir.start, [sir.end], method={method!r})"
+    pairs = []
+    for _ in range(rounds):
+        with tempfile.TemporaryDirectory() as cache:
+            pairs.append([_seconds(setup, first, NUMBA_CACHE_DIR=cache) for _ in range(2)])
+    empty, filled = map(statistics.median, zip(*pairs, strict=True))
+    yield Budget(f"a network's first simulation, {method}", filled, 3, "s")
+    yield Budget(f"the same with Numba's cache empty, {method}", empty, 3, "s")
+
+
+def _seconds(setup: str, statement: str, **environment: str) -> float:
     script = f"import timeit; print(timeit.timeit({statement!r}, {setup!r}, number=1))"
-    return statistics.median(float(_printed_by(script)) for _ in range(rounds))
+    return float(_printed_by(script, **environment))
 
 
 def _peak(workload: str, size: int) -> float:
@@ -83,8 +95,6 @@ def _growth(workload: str, size: int, rounds: int) -> float:
     return statistics.median(seconds(10 * size) / seconds(size) for _ in range(rounds))
 
 
-def _printed_by(script: str) -> str:
-    with tempfile.TemporaryDirectory() as empty:
-        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
-        command = [sys.executable, "-c", script]
-        return subprocess.check_output(command, cwd=ROOT, env=environment, text=True)
+def _printed_by(script: str, **environment: str) -> str:
+    command = [sys.executable, "-c", script]
+    return subprocess.check_output(command, cwd=ROOT, env=os.environ | environment, text=True)

@@ -23,8 +23,8 @@ jobs:
       - name: Lint and test (the student edition has no tests)
         if: hashFiles('.ci/run') != ''
         run: bash .ci/run
-      - name: Build the site
-        run: make book REPO="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      - name: Build the site and its PDF
+        run: make pdf REPO="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
