@@ -48,16 +48,24 @@ def _leave_out(fold: Tag, page: BeautifulSoup) -> None:
 
 
 def _freeze(slider: Tag, page: BeautifulSoup) -> None:
-    """Keep the frame that a reader of the site sees first, and say which it is."""
+    """Keep the frame that the site shows first. The text also speaks of the ends, so add those."""
     label = slider.select("input")[0]["aria-label"]
     frames = slider.select("img")
     [still] = (frame for frame in frames if not frame.has_attr("hidden"))
-    first, shown, last = (frame["data-value"] for frame in (frames[0], still, frames[-1]))
-    caption = f"Shown for {label} = {shown}. On the site, a slider runs from {first} to {last}."
-    del still["style"]
-    slider.name = "figure"
-    slider.clear()
-    slider.extend([still, page.new_tag("figcaption", string=caption)])
+
+    def figure(frame: Tag, words: str) -> Tag:
+        captioned = page.new_tag("figure")
+        captioned.append(page.new_tag("img", src=str(frame["src"]), alt=str(frame["alt"])))
+        captioned.append(
+            page.new_tag("figcaption", string=f"{words} {label} = {frame['data-value']}.")
+        )
+        return captioned
+
+    ends = page.new_tag("div", attrs={"class": "slider-ends"})
+    for frame, words in ((frames[0], "The slider starts at"), (frames[-1], "The slider ends at")):
+        if frame is not still:
+            ends.append(figure(frame, words))
+    slider.replace_with(figure(still, "Shown for"), ends)
 
 
 def _embolden_proof(opening: Tag, page: BeautifulSoup) -> None:

@@ -134,9 +134,13 @@ def test_a_link_tells_apart_two_sections_of_one_name(pdf, texts):
     assert re.search(rf"the other summary ?p\. ?{target}\b", texts[source - 1])
 
 
-def test_a_slider_is_one_captioned_picture(pdf, texts):
+def test_a_slider_is_its_starting_frame_and_its_two_ends(pdf, texts):
     counts = {number: len(page.images) for number, page in enumerate(pdf.pages, 1) if page.images}
-    assert counts == {page_with(texts, "Shown for slope = 2."): 1}
+    page = page_with(texts, "Shown for slope = 2.")
+    assert counts == {page: 3}
+    assert (
+        page_with(texts, "starts at slope = 1.") == page_with(texts, "ends at slope = 3.") == page
+    )
 
 
 def test_it_has_what_belongs_on_paper_and_nothing_else(texts):
