@@ -1,6 +1,7 @@
 """The Sphinx extension: cached outputs, the buttons under each title, and the downloads."""
 
 import os
+import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _require_alt_text, priority=100)
     app.connect("env-updated", _write_in_parallel)
     app.connect("doctree-resolved", _add_buttons)
+    app.connect("doctree-resolved", _tie_punctuation_to_maths)
     app.connect("html-page-context", _offer_notebook_in_header)
     app.connect("html-page-context", _drop_thebe)
     app.connect("build-finished", _write_downloads)
@@ -49,6 +51,16 @@ def _require_alt_text(app: Sphinx, doctree: nodes.document) -> None:
 def _write_in_parallel(app: Sphinx, env: object) -> None:
     """Most of a rebuild is writing. Reading stays serial, since some extensions need it to."""
     app.parallel = app.config.course_writers
+
+
+def _tie_punctuation_to_maths(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """A browser may break a line just after a formula, and start the next with a full stop."""
+    for formula in list(doctree.findall(nodes.math)):
+        parent, place = formula.parent, formula.parent.index(formula)
+        following = formula.next_node(descend=False, siblings=True)
+        if isinstance(following, nodes.Text) and (marks := re.match(r"[.,;:?!)]+", following)):
+            tied = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["tied"])
+            parent[place : place + 2] = [tied, nodes.Text(following[marks.end() :])]
 
 
 def _add_buttons(app: Sphinx, doctree: nodes.document, page: str) -> None:

@@ -58,3 +58,16 @@ def test_the_download_button_gives_a_notebook(path, site, open_page):
         page.get_by_role("link", name="Download notebook", exact=True).click()
     assert download.value.suggested_filename == (ROOT / path).stem + ".ipynb"
     nbformat.validate(json.loads(download.value.path().read_bytes()))
+
+
+def test_no_line_begins_with_the_punctuation_after_a_formula(open_on_phone):
+    page = open_on_phone("chapters/sampling/uniform-numbers.html")
+    stranded = """formulas => formulas.map(formula => {
+        const text = formula.nextSibling, mark = new Range();
+        if (!/^[.,]/.test(text?.data ?? "")) return null;
+        mark.setStart(text, 0); mark.setEnd(text, 1);
+        return mark.getBoundingClientRect().left < formula.getBoundingClientRect().left;
+    }).filter(result => result !== null)"""
+    results = page.locator("article span.math").evaluate_all(stranded)
+    assert len(results) > 50
+    assert not any(results)
