@@ -25,7 +25,7 @@ test: tests book
 
 # The part that needs no build, kernel or browser.
 check: tests lint
-	$(PYTEST) --quiet --dist loadscope mclib mccourse tests/library tests/content/test_conventions.py
+	$(PYTEST) --quiet --dist loadscope -m "not slow" mclib mccourse tests/library tests/content/test_conventions.py
 
 # The seeds are new each time. Each test's name ends in its own, and SEED=N starts from that one.
 seeds: tests $(INSTALLED)

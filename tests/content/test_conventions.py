@@ -94,6 +94,7 @@ def test_outputs_are_stored_for_nbval_to_compare(name):
             assert any(output.get("name") == "stdout" for output in cell.outputs)
 
 
+@pytest.mark.slow
 def test_nbval_notices_a_changed_estimate(tmp_path):
     notebook = solution("weibull")
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))

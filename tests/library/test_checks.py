@@ -30,6 +30,7 @@ def mean_of_normals(rng, bias=0.0, error_factor=1.0, n=100):
     ],
     ids=["follows-discrete", "follows", "agrees", "estimator", "sampler"],
 )
+@pytest.mark.slow
 def test_false_alarms_are_no_more_frequent_than_stated(module, check, rng, monkeypatch):
     # A rate of 1e-8 cannot be observed, so the same code is run at a rate that can.
     monkeypatch.setattr(module, "FALSE_ALARM", 0.1)

@@ -55,6 +55,7 @@ def every_weight(size, avoid_traps, path=((0, 0),)):
     ],
     ids=["knuth", "rotor", "paths", "paths with traps", "distinct", "sum of values"],
 )
+@pytest.mark.slow
 def test_the_95_percent_interval_covers(run, exact, rng):
     low, high = np.array([run(rng).interval() for _ in range(2000)]).T
     coverage = np.mean((low <= exact) & (exact <= high))
@@ -109,6 +110,7 @@ def test_path_weights_have_their_exact_law(size, paths, avoid_traps, rng):
     checks.follows(np.searchsorted(weights, found, side="right"), law)
 
 
+@pytest.mark.slow
 def test_paths_to_10_10_within_3_percent(rng):
     walks = self_avoiding_paths(10, 10**6, rng=rng)
     checks.agrees(walks.count(), PATHS_TO_10_10)
@@ -122,6 +124,7 @@ def test_lengths_weight_to_the_mean_over_all_paths(rng):
     checks.agrees(Estimate.from_ratio(walks.weights * walks.lengths, walks.weights), exact)
 
 
+@pytest.mark.slow
 def test_the_same_paths_without_compilation():
     code = "from mclib.counting import *; print(self_avoiding_paths(6, 30, rng=1).weights.tolist())"
     compiled, plain = printed_with_and_without_jit(code)

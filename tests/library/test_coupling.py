@@ -138,6 +138,7 @@ def test_steps_is_the_least_number_of_moves_that_fixes_the_draw(rows, columns, s
     assert end(model.bottom, uniforms[1:]) != end(model.top, uniforms[1:])
 
 
+@pytest.mark.slow
 def test_the_same_draws_without_compilation():
     code = "from mclib.coupling import *; print(SteppingStone(5, 4).sample(5, rng=1))"
     compiled, plain = printed_with_and_without_jit(code)

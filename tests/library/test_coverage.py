@@ -6,6 +6,8 @@ from scipy import stats
 
 from mclib import integrate
 
+pytestmark = pytest.mark.slow
+
 REPEATS = 2000  # so that 93% and 97% are each four standard errors from 95%
 NORMAL, WIDER = stats.norm(), stats.norm(0.3, 1.5)
 SHIFTED = stats.norm(3)

@@ -15,6 +15,7 @@ from worker_tasks import fragile_uniform, stall_once
 from mclib import Estimate, merge, replicate, replicate_until
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

@@ -53,6 +53,7 @@ def test_a_proportion_has_the_exact_binomial_interval(hits):
     ],
     ids=["mean", "proportion", "ratio", "scaled"],
 )
+@pytest.mark.slow
 def test_intervals_cover_95_percent(experiment, truth, rng):
     # With 4000 repeats, the band is 5.8 standard errors on each side of 95%.
     runs = (experiment(rng.exponential(size=4000)).interval() for _ in range(4000))

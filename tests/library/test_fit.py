@@ -26,6 +26,7 @@ def require_uniform(pvalues):
     [stats.poisson(0.7), stats.poisson(500), stats.geom(1e-6), stats.cauchy()],
     ids=["few values", "many values", "too many values", "continuous"],
 )
+@pytest.mark.slow
 def test_pvalues_are_uniform_when_the_law_is_right(run_test, law, rng):
     batches = law.rvs((600, 1000), random_state=rng)
     require_uniform([run_test(batch, law).pvalue for batch in batches])

@@ -234,6 +234,7 @@ def test_a_large_system_follows_its_ode(rng):
     checks.close(simulated, EPIDEMIC.ode(start, times)["I"], atol=6 * np.sqrt(500_000))
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_draws():
     script = """
 from mclib.kinetics import Network, Reaction

@@ -170,6 +170,7 @@ def test_the_matrix_cannot_change_behind_the_chain():
         chain.P[0, 0] = 1
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_paths_and_walks():
     script = (
         "from mclib import markov, walks\n"

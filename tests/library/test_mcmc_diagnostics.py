@@ -40,6 +40,7 @@ def test_matches_the_theory_of_an_autoregression(rng):
 
 
 @pytest.mark.parametrize(("step", "draws"), [(None, 1000), (0.5, 2000)])
+@pytest.mark.slow
 def test_intervals_cover_the_recovery_rate(step, draws, rng):
     def log_posterior(rate):
         return 11 * np.log(rate[:, 0]) - 80 * rate[:, 0]

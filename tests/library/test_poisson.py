@@ -119,6 +119,7 @@ def test_shapes(method, size, shape):
     assert (draws.shape, draws.dtype) == (shape, np.int64)
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_draws():
     script = (
         "from mclib.variates import poisson, von_neumann_exponential\n"

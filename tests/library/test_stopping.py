@@ -53,6 +53,7 @@ def test_a_run_may_return_an_estimate_or_one_draw():
     ],
     ids=["skewed", "rare event", "rare loss"],
 )
+@pytest.mark.slow
 def test_the_interval_covers(task, truth, tolerance, relative, rng):
     runs = [replicate_until(task, tolerance, relative=relative, rng=rng) for _ in range(1000)]
     covered = [low <= truth <= high for low, high in (run.interval() for run in runs)]

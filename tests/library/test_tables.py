@@ -43,6 +43,7 @@ def test_the_scale_of_the_weights_does_not_matter(table, scale):
     assert np.array_equal(drawn, table([1, 0, 1]).sample((20, 5), rng=1))
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_draws():
     script = (
         "from mclib.variates import AliasTable, GuideTable\n"
