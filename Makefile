@@ -29,8 +29,8 @@ check: tests lint
 
 # The seeds are new each time. Each test's name ends in its own, and SEED=N starts from that one.
 seeds: tests $(INSTALLED)
-	$(PYTEST) --quiet --first-seed $(SEED) --seeds 5 tests/content/rerun.py tests/content/test_answers.py -k "not model_answer"
-	$(PYTEST) --quiet --first-seed $(SEED) --seeds 200 tests/content/test_answers.py -k model_answer
+	$(PYTEST) --quiet --dist worksteal --first-seed $(SEED) --seeds 5 tests/content/rerun.py tests/content/test_answers.py -k "not model_answer"
+	$(PYTEST) --quiet --dist worksteal --first-seed $(SEED) --seeds 200 tests/content/test_answers.py -k model_answer
 
 bench: tests $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev,bench]"
