@@ -5,8 +5,11 @@ so each rate is converted.
 """
 
 import math
+import os
+import sysconfig
 from collections.abc import Iterator, Mapping
 from typing import Any
+from unittest import mock
 
 import gillespy2
 import numpy as np
@@ -71,7 +74,9 @@ def _gillespy(problem: Problem) -> Side:
         sides = (dict(reaction.reactants), dict(reaction.products))
         model.add_reaction(gillespy2.Reaction(f"r{j}", *sides, propensity_function=formula))
     model.timespan(np.arange(problem.end + 1.0))
-    solver = gillespy2.SSACSolver(model=model)
+    # GillesPy2 builds with the base Python, which does not see this environment's SCons.
+    with mock.patch.dict(os.environ, PYTHONPATH=sysconfig.get_path("purelib")):
+        solver = gillespy2.SSACSolver(model=model)
 
     def run(rng: np.random.Generator) -> Any:
         return solver.run(number_of_trajectories=problem.runs, seed=int(rng.integers(1, 2**31)))
